@@ -175,3 +175,20 @@ def test_bipartite_sides_stay_apart():
 @pytest.mark.parametrize("text", ["", "\n\n", "# nothing\n", "source,target\n", "0 0\n"])
 def test_empty_graphs(text):
     assert read(text).n == fvs.solve(read(text)).size == 0
+
+
+LABELS = st.one_of(st.integers(0, 12).map(str), st.sampled_from(["07", "999999999", "4294967297"]))
+
+
+@given(
+    st.lists(st.tuples(LABELS, LABELS, LABELS), min_size=1, max_size=30),
+    st.sampled_from([2, 3]),
+    st.sampled_from([" ", "\t", ",", ";", "  "]),
+    st.sampled_from(["\n", "\r\n", " \n", "\n\n"]),
+)
+def test_whole_numbers_are_labels_like_any_other(rows, width, gap, line_end):
+    text = "".join(gap.join(row[:width]) + line_end for row in rows)
+    graph = read(text, format="edgelist", header=False)
+    assert graph.labels == list(dict.fromkeys(label for row in rows for label in row[:2]))
+    assert edges_of(graph) == {frozenset(row[:2]) for row in rows if row[0] != row[1]}
+    assert {graph.labels[i] for i in graph.loops} == {u for u, v, _ in rows if u == v}

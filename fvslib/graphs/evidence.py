@@ -382,10 +382,11 @@ def _refuse_table_of_vertices(rows: Cells, names: Sequence[str]) -> None:
     """A table with a row for each vertex and its properties holds no edges."""
     if max(map(len, rows)) < 2:
         return
-    first, second = _Column(rows, 0), _Column(rows, 1)
     unequal = [row for row in rows if len(row) > 1 and row[0] != row[1]]
-    shared = {row[0] for row in unequal} & {row[1] for row in unequal}
-    if shared or not second.labels:
+    if {row[0] for row in unequal} & {row[1] for row in unequal}:
+        return
+    first, second = _Column(rows, 0), _Column(rows, 1)
+    if not second.labels:
         return
     if "fractions" in (first.kind, second.kind) and first.kind != second.kind:
         raise Unclear("one of the first two columns holds measurements, not vertices", FIRST_TWO)

@@ -38,6 +38,7 @@ class Edges(NamedTuple):
     labels: list[str]
     pairs: Integers
     widths: set[int]
+    values: Integers | None = None  # the labels as numbers, if they were read as such
 
 
 def read_edge_list(source: Source, kind: str | None = None) -> Graph:
@@ -141,9 +142,11 @@ def _starts_with_size(rows: list[Row], is_sample: bool) -> bool:
     first, widths = rows[0][1] if rows else [], {len(fields) for _, fields in rows[1:]}
     if len(first) not in (2, 3) or len(widths) != 1 or not all(map(WHOLE.fullmatch, first)):
         return False
+    if widths == {len(first)}:
+        return False
     ends = [word for _, fields in rows[1:] for word in fields[:2]]
     fits = all(WHOLE.fullmatch(word) and int(word) <= max(map(int, first[:-1])) for word in ends)
-    return fits and (is_sample or int(first[-1]) >= len(rows) - 1) and widths != {len(first)}
+    return fits and (is_sample or int(first[-1]) >= len(rows) - 1)
 
 
 def _as_lists(table: Table, reading: Reading) -> Graph:
@@ -154,12 +157,28 @@ def _as_lists(table: Table, reading: Reading) -> Graph:
     return layouts.from_lists(rows, [*table.source.notes, note])
 
 
+def _numbered(ends: Integers, width: int) -> Edges:
+    """Number whole-number labels in order of appearance, through a table with a row for each."""
+    ends = ends.ravel()
+    first_seen = np.full(ends.max() + 1, ends.size, np.int32)
+    np.minimum.at(first_seen, ends, np.arange(ends.size, dtype=np.int32))
+    values = ends[np.sort(first_seen[first_seen < ends.size])]
+    check_size(1, values.size, ends.size // 2)
+    number_of = np.empty_like(first_seen)
+    number_of[values] = np.arange(values.size)
+    return Edges(list(map(str, values.tolist())), number_of[ends].reshape(-1, 2), {width}, values)
+
+
 def _collect(table: Table, ends: tuple[int, int], two_sides: bool) -> Edges:
     """Number the labels in the two columns. This loop is where a large file spends its time."""
+    is_ordinary = ends == (0, 1) and not two_sides
+    whole = table.whole_ends() if is_ordinary else None
+    if whole is not None and whole.max() < 4 * whole.size:
+        return _numbered(whole, len(table.sample[-1][1]))
     (near, far), needed = ends, max(ends) + 1
     number_of: dict[str, int] = {}
     numbers, widths = array("i"), set()
-    runs = table.plain_ends() if ends == (0, 1) and not two_sides else None
+    runs = table.plain_ends() if is_ordinary else None
     for run in runs or ():
         numbers.extend([number_of.setdefault(label, len(number_of)) for label in run])
         widths.add(len(table.sample[-1][1]))
@@ -214,7 +233,8 @@ def _under_size_line(table: Table, edges: Edges, kind: str | None) -> Graph | No
     notes, sure = table.source.notes, kind == "nm"
     line, fields = next(table.rows(), (1, []))
     sized = len(fields) == 2 or (len(fields) == 3 and fields[0] == fields[1])
-    if not (sized and all(map(WHOLE.fullmatch, [*fields, *edges.labels]))):
+    words = [*fields, *edges.labels] if edges.values is None else fields
+    if not (sized and all(map(WHOLE.fullmatch, words))):
         if sure:
             raise ValueError(f"line {line}: expected 'N M', and then pairs of vertex numbers")
         _refuse_two_sizes(table, edges, line, fields)
@@ -222,7 +242,9 @@ def _under_size_line(table: Table, edges: Edges, kind: str | None) -> Graph | No
     n, m, below = int(fields[0]), int(fields[-1]), edges.pairs[1:]
     if not (sure or len(below) == m or 2 * m <= n * (n - 1)):
         return None  # no graph has that size
-    values = np.array([min(int(label), 2**62) for label in edges.labels])
+    values = edges.values
+    if values is None:
+        values = np.array([min(int(label), 2**62) for label in edges.labels])
     vertices = values[np.flatnonzero(np.bincount(below.ravel(), minlength=len(values)))]
     lowest = int(vertices.min(initial=1) > 0)
     fits = vertices.max(initial=-1) < n + lowest
@@ -240,8 +262,8 @@ def _under_size_line(table: Table, edges: Edges, kind: str | None) -> Graph | No
         return None
     check_size(line, n, m)
     if not sure:
-        repeated = (np.sort(below) == np.sort(edges.pairs[0])).all(axis=1).any()
         tiny = n < 10 and (m < n or len(fields) == 3)
+        repeated = tiny and (np.sort(below) == np.sort(edges.pairs[0])).all(axis=1).any()
         if tiny and not unlike_an_edge and n in vertices and not repeated:
             raise ValueError(
                 f"line {line}: this may be an edge or 'N M'; use --format nm or --format edgelist"

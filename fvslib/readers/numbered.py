@@ -85,8 +85,8 @@ def is_metis(source: Source) -> bool:
         return False
     n, widths, named = int(header[1]), set(map(len, sample[1:])), source.suffix == ".graph"
     heads_repeat = len({row[0] for row in sample}) < len(sample) - 1  # unlike an adjacency list
-    in_range = all(0 < int(word[:19]) <= n for row in sample[1:] for word in row)
-    if n and len(widths) > 2 and (named or (heads_repeat and in_range)):
+    in_range = (0 < int(word[:19]) <= n for row in sample[1:] for word in row)
+    if n and len(widths) > 2 and (named or (heads_repeat and all(in_range))):
         return True  # even if it is broken: then `read_metis` says how
     newlines = source.data.count(b"\n")
     if not (0 < n <= newlines <= n + 9 + source.data.count(b"%") + len(sample[0]) * named):

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from fvslib._kernels import Integers
 from fvslib.graphs import evidence, headers, layouts
 from fvslib.graphs.graph import Graph
 from fvslib.readers.columns import Row, count_headings, find_separator, join_quoted_lines, split
@@ -49,23 +52,40 @@ class Table:
         """The rows of data."""
         return islice(self.all_rows(), len(self.headings), None)
 
-    def plain_ends(self) -> Iterator[list[str]] | None:
-        """The first two fields of all rows, in long runs, if every row is plain and equally wide.
-
-        Most large files are so, and splitting them a megabyte at a time is much faster.
-        """
+    def _plain_block(self, field: bytes) -> tuple[int, int] | None:
+        """Where the rows start and how wide they are, if all are alike and made of such fields."""
         if len(self.sample) <= len(self.headings):
             return None
         (line, fields), data = self.sample[len(self.headings)], self.source.data
         start = 0
         for _ in range(line - 1):
             start = data.index(b"\n", start) + 1
-        width, mark = len(fields), (self.separator or " ").encode()
-        field = rb"[-+./0-9:=@A-Z_a-z]++"
-        gap = re.escape(mark) if self.separator else rb"[ \t]++"
-        row = rb"%b(?:%b%b){%d} *+" % (field, gap, field, width - 1)
+        gap = re.escape(self.separator.encode()) if self.separator else rb"[ \t]++"
+        width = len(fields)
+        row = rb"%b%b%b(?:%b%b){%d}+ *+" % (field, gap, field, gap, field, max(width - 2, 0))
         if width < 2 or not re.compile(rb"(?:%b(?:\n++|\Z))*+" % row).fullmatch(data, start):
             return None
+        return start, width
+
+    def whole_ends(self) -> Integers | None:
+        """The first two fields of all rows as numbers, if each field is a plain whole number.
+
+        Most large files are so. A leading zero is not plain, since "07" is another label than "7".
+        """
+        if not (block := self._plain_block(rb"(?:[1-9][0-9]{0,8}+|0)")):
+            return None
+        start, width = block
+        text = self.source.data[start:].replace((self.separator or " ").encode(), b" ")
+        return np.fromstring(text, np.int32, sep=" ").reshape(-1, width)[:, :2]
+
+    def plain_ends(self) -> Iterator[list[str]] | None:
+        """The first two fields of all rows, in long runs, if every row is plain and equally wide.
+
+        Splitting such rows a megabyte at a time is much faster than one by one.
+        """
+        if not (block := self._plain_block(rb"[-+./0-9:=@A-Z_a-z]++")):
+            return None
+        (start, width), data, mark = block, self.source.data, (self.separator or " ").encode()
 
         def runs(start: int) -> Iterator[list[str]]:
             while start < len(data):
