@@ -1,4 +1,4 @@
-"""What every compiled kernel shares: its decorator, its array types and its random numbers.
+"""What every compiled kernel shares: its decorators, its array types and its random numbers.
 
 Each kernel is serial and owns its random stream. With `fastmath` off as well, a seed gives the
 same numbers on every machine.
@@ -10,7 +10,7 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 from fvslib._compiling import compiled
@@ -32,6 +32,20 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """A kernel that is pasted into its callers, which spares them the passing of arrays."""
     return compiled(function, inline="always")
+
+
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that makes no arrays, and works in those which it is given.
+
+    It needs no reference counts. Without them it compiles in half the time, and a `step` that
+    takes arrays costs nothing to call, so a long loop can be cut into named steps.
+    """
+    return compiled(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def step(function: Callable[..., Any]) -> Any:
+    """A part of a lean kernel."""
+    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
 
 
 def _prefetch(_: Any, address: Any) -> Any:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import fvslib as fvs
+from fvslib.graphs.conversion import as_graph
 from fvslib.sampling.replicas import streams
 from fvslib.solvers import decimation, fast_decimation, solving
 from fvslib.solvers.clock import Clock
@@ -53,6 +54,14 @@ def test_exchange_descends_from_the_full_set():
     found = exchange(graph, np.arange(graph.n), (0.5, 0.05), 10**7, streams(0, 1)[0], Clock())
     assert leaves_a_forest(graph, found)
     assert found.size <= 1.03 * fvs.solve(graph).size
+
+
+@pytest.mark.parametrize(("patience", "stages"), [(1.0, 10), (0.3, 3)])
+def test_exchange_gives_up_when_it_gains_nothing(monkeypatch, patience, stages):
+    made, graph = [], as_graph(nx.complete_graph(5))
+    monkeypatch.setattr("fvslib.solvers.exchange._metropolis", lambda *_: made.append(1))
+    exchange(graph, np.arange(3), (0.05, 0.05), 1000, streams(0, 1)[0], Clock(), 0, patience)
+    assert len(made) == stages
 
 
 def test_cubic_graphs_reach_the_proved_minimum():

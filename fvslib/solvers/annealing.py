@@ -9,10 +9,9 @@ import math
 
 import numpy as np
 
-from fvslib._kernels import Flags, Integers, Stream, below, inline, kernel, uniform
+from fvslib._kernels import Flags, Integers, Stream, below, inline, kernel, step, uniform
 from fvslib.graphs.graph import Graph
 from fvslib.solvers.clock import Clock
-from fvslib.solvers.compiling import step
 from fvslib.solvers.core import Core
 
 UNLISTED = 2**62

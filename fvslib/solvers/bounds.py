@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fvslib._kernels import Flags, Integers
+from fvslib._kernels import Flags, Integers, lean_kernel
 from fvslib.graphs.graph import Graph
-from fvslib.solvers.compiling import lean_kernel
 from fvslib.solvers.core import Core
 from fvslib.solvers.forest import components
 

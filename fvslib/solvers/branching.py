@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fvslib._kernels import Flags, Integers, Stream
+from fvslib._kernels import Flags, Integers, Stream, lean_kernel
 from fvslib.graphs.graph import from_pairs
-from fvslib.solvers.compiling import lean_kernel
 from fvslib.solvers.forest import find, joined
 from fvslib.solvers.relaxation import UNIT, Programme
 from fvslib.solvers.search import Record

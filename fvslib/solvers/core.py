@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fvslib._kernels import Floats, Integers, unsigned
+from fvslib._kernels import Floats, Integers, lean_kernel, step, unsigned
 from fvslib.graphs.graph import Graph
-from fvslib.solvers.compiling import lean_kernel, step
 
 # (start, degree, neighbour, reverse), as in `Graph`; the first degree[i] slots of i are live.
 Slots = tuple[Integers, Integers, Integers, Integers]

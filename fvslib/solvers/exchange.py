@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fvslib._kernels import Flags, Integers, Stream, below, unsigned
+from fvslib._kernels import Flags, Integers, Stream, below, lean_kernel, step, unsigned
 from fvslib.graphs.graph import Graph
 from fvslib.solvers.annealing import allowance
 from fvslib.solvers.clock import Clock
-from fvslib.solvers.compiling import lean_kernel, step
 from fvslib.solvers.forest import mask_of
 
 ROOT, EMPTY = -1, -2
@@ -229,10 +228,12 @@ def exchange(
     stream: Stream,
     clock: Clock,
     bound: int = 0,
+    patience: float = 1.0,
 ) -> Integers:
     """The smallest set met in `steps` steps from `vertices`, cooling evenly in 1/T.
 
-    The search ends early if it meets the lower `bound`.
+    The search ends early if it meets the lower `bound`, or if it gains nothing for that share of
+    its steps which is its `patience`.
     """
     best = mask_of(graph, vertices)
     parent, outside = np.full((2, graph.n), EMPTY, np.int32)
@@ -241,13 +242,16 @@ def exchange(
     width = max(graph.n, graph.degrees.max(initial=2))
     trails = _Trails(*np.zeros((len(_Trails._fields), width), np.int32))
     stages = max(10, steps // max(STEPS_PER_CALL, 20 * graph.n))
+    records: list[int] = []  # at the start of each stage
     for beta in np.linspace(1 / temperatures[0], 1 / temperatures[1], stages):
-        record = np.count_nonzero(best)
-        if record <= bound or not clock.running():
+        record = int(np.count_nonzero(best))
+        is_stuck = records.count(record) >= patience * stages
+        records.append(record)
+        if record <= bound or is_stuck or not clock.running():
             break
         empty = np.flatnonzero(parent == EMPTY)
         outside[: empty.size] = empty
         trails.mark[:] = -1
         odds = math.exp(-beta)
-        _metropolis(forest, trails, empty.size, best, int(record), odds, steps // stages, stream)
+        _metropolis(forest, trails, empty.size, best, record, odds, steps // stages, stream)
     return np.flatnonzero(best)

@@ -8,10 +8,9 @@ import math
 
 import numpy as np
 
-from fvslib._kernels import Floats, Integers, Stream, prefetch, unsigned
+from fvslib._kernels import Floats, Integers, Stream, lean_kernel, prefetch, unsigned
 from fvslib.graphs.graph import Graph
 from fvslib.solvers.clock import Clock
-from fvslib.solvers.compiling import lean_kernel
 from fvslib.solvers.core import Core, Slots
 from fvslib.solvers.decimation import (
     LOOK_AHEAD,

@@ -17,8 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fvslib._kernels import Floats, Integers, Stream, uniform
-from fvslib.solvers.compiling import lean_kernel, step
+from fvslib._kernels import Floats, Integers, Stream, lean_kernel, step, uniform
 
 BROKEN = 0.02  # by how much an inequality must fail, to be worth a row
 NEGLIGIBLE = 1e-3

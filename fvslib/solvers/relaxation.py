@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fvslib._kernels import Flags, Floats, Integers, Stream, unsigned
+from fvslib._kernels import Flags, Floats, Integers, Stream, lean_kernel, unsigned
 from fvslib.graphs.graph import Graph
 from fvslib.solvers import inequalities
-from fvslib.solvers.compiling import lean_kernel
 from fvslib.solvers.inequalities import BROKEN, NewRows, Point
 
 UNIT = 2**24  # prices are whole multiples of 1/UNIT

@@ -19,6 +19,7 @@ from fvslib.solvers.forest import components, pruned
 COLD = 0.05
 BRIEF_STEPS = 3_000_000
 FEW_EDGES = 3000
+HUB_EXCESS = 1.5
 
 
 class Record:
@@ -42,15 +43,34 @@ class Record:
             replaced = (sizes[1] <= sizes[0])[self.component]
             self.vertices = np.concatenate([old[~replaced[old]], new[replaced[new]]])
 
-    def search(self, start: Integers, hot: float, steps: int, stream: Stream, clock: Clock) -> None:
+    def search(
+        self,
+        start: Integers,
+        hot: float,
+        steps: int,
+        stream: Stream,
+        clock: Clock,
+        patience: float = 1.0,
+    ) -> None:
         """Offer the best set that exchange moves reach from `start`, cooling from `hot`."""
         if not self.is_proved:
-            self.offer(exchange(self.graph, start, (hot, COLD), steps, stream, clock, self.bound))
+            found = exchange(
+                self.graph, start, (hot, COLD), steps, stream, clock, self.bound, patience
+            )
+            self.offer(found)
+
+
+def _has_hubs(graph: Graph) -> bool:
+    """Whether an edge leads to a vertex of far more than the mean degree: ⟨d²⟩/⟨d⟩ ≫ ⟨d⟩."""
+    degrees = graph.degrees.astype(float)
+    return bool(graph.n * np.sum(degrees**2) > HUB_EXCESS * degrees.sum() ** 2)
 
 
 def _schedule(graph: Graph) -> Schedule:
     """Sparse graphs pass news slowly, so they get more sweeps. Dense ones do better when warmer."""
     beta, fraction, sweeps = (12.0, 0.006, 3) if graph.m < 4 * graph.n else (8.0, 0.01, 2)
+    if _has_hubs(graph):  # their degrees all but settle the ranking, so large steps lose nothing
+        return Schedule(beta, 0.01, 10, sweeps, damping=0.3)
     fraction *= min(max(graph.m / 40_000, 0.25), 1.0)  # a small graph can afford smaller steps
     return Schedule(beta, fraction, 20, sweeps, damping=0.3)
 
@@ -63,10 +83,11 @@ def quick_search(graph: Graph, bound: int, stream: Stream, clock: Clock) -> Reco
         if record.is_proved:
             return record
     record = Record(graph, decimate(graph, _schedule(graph), stream, clock), bound)
-    # So brief a search can only afford to warm a small graph.
-    hot = 0.2 if graph.n < 1000 else COLD
+    # So brief a search can only afford to warm a small graph. A warm one gains only as it cools,
+    # but a cold one that has stopped gaining can be given up.
+    hot, patience = (0.2, 1.0) if graph.n < 1000 else (COLD, 0.3)
     steps = min(BRIEF_STEPS, 10_000 * graph.n)
-    record.search(record.vertices, hot, steps, stream, clock)
+    record.search(record.vertices, hot, steps, stream, clock, patience)
     # On a dense graph exchanges seldom leave their valley. A small one can afford to try others.
     if 4 * graph.n <= graph.m < FEW_EDGES:
         for beta in (6.0, 8.0, 10.0, 12.0) * 2:

@@ -29,6 +29,7 @@ from fvslib.solvers import clock
 from fvslib.solvers.forest import leaves_a_forest
 
 PROOF_SECONDS = 10
+TURNS = 5
 
 
 def measured(command, folder, **options):
@@ -45,29 +46,38 @@ def timed(function, *arguments, **options):
     return function(*arguments, **options), time.process_time() - began
 
 
+def read_and_solve(path):
+    return fvs.solve(fvs.read_graph(path))
+
+
 def default(paths, args, folder):
-    """The default solver against the peer, both on the same plain file."""
+    """The default solver against the peer. Both times include reading the same plain file.
+
+    On a small graph the two take turns, so that a change in the machine's pace hits both.
+    """
     ratios, bounds = [], []
     for source in sorted(paths):
         graph, path, out = fvs.read_graph(source), folder / "graph.txt", folder / "out"
         np.savetxt(path, graph.edges + 1, "%d", header=f"{graph.n} {graph.m}", comments="")
-        _, reading = timed(fvs.read_graph, path)
-        solution, solving = timed(fvs.solve, graph)
+        ours, peers = [], []
+        for _ in range(TURNS if graph.m < 50_000 else 1):
+            solution, cpu = timed(read_and_solve, path)
+            ours.append(cpu)
+            if args.peer:
+                peers.append(measured([args.peer.resolve(), path, graph.m, out], folder)[0])
         bounds.append(solution.lower_bound / solution.size)
         line = f"{source.name}: {solution.size}, at least {solution.lower_bound}"
-        line += f", in {solving:.3f} s, and {reading:.3f} s to read"
+        line += f", in {median(ours):.3f} s"
         if args.peer:
-            cpu = measured([args.peer.resolve(), path, graph.m, out], folder)[0]
             theirs = [int(word) - 1 for word in out.read_text().splitlines() if word.isdigit()]
             assert leaves_a_forest(graph, np.array(theirs))
-            line += f"; peer {len(theirs)} in {cpu:.2f} s; ratio {cpu / solving:.1f}"
-            if graph.m > 5000:
-                ratios.append((cpu / solving, cpu / (solving + reading)))
+            ratio = median(peers) / median(ours)
+            line += f"; peer {len(theirs)} in {median(peers):.2f} s; ratio {ratio:.1f}"
+            ratios += [ratio] * (graph.m > 5000)
         print(line, flush=True)
     print(f"median bound: {median(bounds):.1%} of the size")
     if ratios:
-        alone, whole = map(geometric_mean, zip(*ratios, strict=True))
-        print(f"geometric mean of the ratios: {alone:.1f}, or {whole:.1f} with our reading")
+        print(f"geometric mean of the ratios above 5000 edges: {geometric_mean(ratios):.1f}")
 
 
 def random(args, folder):
