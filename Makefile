@@ -20,8 +20,9 @@ lint: $(READY)
 	$(BIN)/mypy
 
 notebooks: $(READY)
-	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
+	$(BIN)/jupyter nbconvert --execute --inplace \
 		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --inplace --coalesce-streams $(NOTEBOOKS)
 	$(BIN)/python -m fvslib.notebook.phase_diagram
 	$(BIN)/python -m fvslib._book.cover
 

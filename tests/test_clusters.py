@@ -153,6 +153,19 @@ def test_the_potentials_of_a_two_level_system():
     assert clusters.overlap.value == pytest.approx(0.4)
 
 
+def test_the_controls_take_away_noise_and_leave_the_mean(monkeypatch):
+    def run():
+        sizes = reweighting.Sizes(128, 64, 2, 24, 8)
+        return reweighting.history(fvs.ErdosRenyi(20), 8.0, 4.0, sizes, 0)
+
+    quieter = run()
+    monkeypatch.setattr(reweighting, "controlled", lambda series, controls: series)
+    plain = run()
+    assert 3 * quieter.grand.std() < plain.grand.std()
+    assert agree(mean_of((quieter.grand - plain.grand).mean(axis=1)), 0)
+    assert agree(mean_of((quieter.complexity - plain.complexity).mean(axis=1)), 0)
+
+
 def test_biases_in_inverse_proportion_to_the_sizes_are_extrapolated_away(monkeypatch):
     def biased(ensemble, beta, y, sizes, seed):
         bias = np.full((sizes.replicas, sizes.sweeps), 3 / sizes.surveys - 0.2 / sizes.samples)

@@ -6,7 +6,10 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import fvslib as fvs
-from fvslib.sampling.estimates import agree
+from fvslib._kernels import below
+from fvslib.beliefs.controls import recent_sums
+from fvslib.beliefs.population import Budget
+from fvslib.sampling.estimates import agree, mean_of, series_mean
 from fvslib.sampling.replicas import streams
 from fvslib.surveys import batches, population
 from fvslib.surveys import tables as surveys
@@ -42,7 +45,7 @@ def test_a_batch_equals_a_sum_over_all_inputs(n, top):
     rng, y = np.random.default_rng(0), 2.3
     members, factors = np.zeros((7, n + 1)), surveys.boltzmann_factors(n, y)
     members[:, : top + 1] = rng.dirichlet(np.ones(top + 1), 7)
-    degrees = np.repeat([4, 3, 2, 1, 0], [1, 3, 63, 2, 2])  # more than one vector of lanes
+    degrees = np.repeat([4, 3, 2, 1, 0], [1, 3, 127, 2, 2])  # more than one vector of lanes
     heard = rng.integers(7, size=degrees.sum())
     assert population._largest_field(members) == top
     sent, laws = batches.send_surveys(members, degrees, heard, top, factors)
@@ -53,9 +56,11 @@ def test_a_batch_equals_a_sum_over_all_inputs(n, top):
         assert found == pytest.approx(exact / exact.sum(), abs=1e-12)
         totals += math.log(exact.sum()), energy / exact.sum()
     shifts = np.minimum.outer(range(n + 1), range(n + 1)) / n
-    for i, j in zip(heard, np.roll(heard, -1), strict=True):
+    partner = below(streams(0, 1)[0], 7)  # of the odd one out, with which it makes half an edge
+    edges = [(*pair, 1) for pair in heard[:-1].reshape(-1, 2)] + [(heard[-1], partner, 1 / 2)]
+    for i, j, share in edges:
         weights = np.outer(members[i], members[j]) * np.exp(-y * shifts)
-        totals -= math.log(weights.sum()) / 2, np.average(shifts, weights=weights) / 2
+        totals -= share * math.log(weights.sum()), share * np.average(shifts, weights=weights)
     measured = population.measure(members, degrees, heard, laws, top, factors, streams(0, 1)[0])
     assert measured[:2] == pytest.approx(totals, abs=1e-10)
 
@@ -70,12 +75,37 @@ def test_the_controls_vanish_on_average_over_all_inputs():
     assert np.abs(np.mean(controls, axis=0)).max() < 1e-12 < np.std(controls, axis=0).min()
 
 
+def test_the_controls_take_away_noise_and_leave_the_mean(monkeypatch):
+    def run():
+        populations = population.SurveyPopulations(fvs.ErdosRenyi(10), 4, Budget(1024, 8, 8), 0)
+        return populations.run(8.0, 30, burn_in=20)
+
+    quieter = run()
+    monkeypatch.setattr(population, "controlled", lambda series, controls: series)
+    for series, plain, factor in zip(quieter, run(), (4, 1.3), strict=True):
+        assert factor * series.std() < plain.std()
+        assert agree(mean_of((series - plain).mean(axis=1)), 0)
+
+
+def test_replicas_that_agree_by_chance_do_not_shrink_the_error():
+    swinging = np.tile([1.0, -1.0], (2, 4))
+    assert series_mean(swinging).error == pytest.approx(15**-0.5)
+    assert series_mean(np.outer([1, -1], np.ones(8))).error == pytest.approx(1)
+
+
+def test_recent_sums_reach_back_one_sweep():
+    noise = np.arange(1.0, 7).reshape(1, 3, 2, 1)
+    assert recent_sums(noise).ravel().tolist() == [1, 3, 5, 7, 9, 11]
+
+
 def test_the_top_of_a_known_curve_is_found(monkeypatch):
-    # g = 0.5 − (t − 1/8)²/8 with t = 1/y, so Σ = (t − 1/8)/4. Grid n adds −0.01/n² to g.
+    # g = 0.5 − (t − 1/8)²/8 with t = 1/y, so Σ = (t − 1/8)/4. Grid n adds −0.01/n² to g, and a
+    # population of N adds −0.2/N.
     def run(self, y, sweeps, burn_in):
         noise = np.outer([1, -1] * 4, np.full(sweeps, 1e-7))
         offset = 1 / y - 1 / 8
-        return 0.5 - offset**2 / 8 - 0.01 / self.resolution**2 + noise, offset / 4 + noise
+        bias = -0.01 / self.resolution**2 - 0.2 / self.size
+        return 0.5 - offset**2 / 8 + bias + noise, offset / 4 + noise
 
     monkeypatch.setattr(population.SurveyPopulations, "run", run)
     state = fvs.ground_state(fvs.ErdosRenyi(10))

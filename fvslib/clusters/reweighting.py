@@ -12,6 +12,7 @@ import numpy as np
 from fvslib._checks import whole_number
 from fvslib._kernels import Floats, Integers, Stream, below, kernel, shuffle, unsigned
 from fvslib._progress import checkpoint
+from fvslib.beliefs import controls
 from fvslib.beliefs.draws import deal, spread_draws
 from fvslib.beliefs.elementary import exp, log
 from fvslib.beliefs.equations import edge_weight
@@ -30,6 +31,7 @@ from fvslib.clusters.candidates import (
     surveys_of,
 )
 from fvslib.graphs.ensembles import Ensemble, Regular
+from fvslib.sampling.estimates import controlled
 from fvslib.sampling.replicas import on_all_cores, streams
 
 # A lone survey is renewed in this many batches, because all at once it would oscillate.
@@ -272,6 +274,13 @@ def measure(
     return totals
 
 
+def _controls(quiet: Floats, degrees: Integers, members: Integers) -> Floats:
+    """The controls of these vertices, and of the edges that `measure` makes of their inputs."""
+    if quiet.size == 1:  # every vertex hears the same survey, so there is no noise to control
+        return np.empty(0)
+    return controls.controls(quiet, degrees, members)
+
+
 def _sweep(
     surveys: Surveys,
     laws: tuple[Floats, Floats],
@@ -281,9 +290,10 @@ def _sweep(
     measuring: bool,
     stream: Stream,
 ) -> Floats:
-    """Renew every sample once; if `measuring`, return the mean of `measure` per vertex.
+    """Renew every sample once, in parts.
 
-    The sweep goes in parts and each is measured, so that quick fluctuations average out.
+    If `measuring`, every part is measured, so that quick fluctuations average out. Its row holds
+    its share of `measure` per vertex, then the `_controls` of the renewed and measured vertices.
     """
     updates, draws = sizes.surveys * sizes.batches, sizes.candidates // sizes.batches
     parts = min(BATCHES, updates)
@@ -291,15 +301,27 @@ def _sweep(
     # A batch is scattered over its survey, so that every window is a fair sample of that.
     places = deal(stream, sizes.samples, sizes.samples)
     renewed, measured = (_vertices(law, updates, sizes.surveys, parts, stream) for law in laws)
-    totals = np.zeros(3)
+    rows, quiet = [], surveys.mean_a_power  # a quiet input has a = 1
     for part, (degrees, members) in enumerate(renewed):
         checkpoint()
+        of_renewed = _controls(quiet, degrees, members) if measuring else None
         batch = places[part % sizes.batches :: sizes.batches].copy()
         renew(surveys, targets[done:], degrees, members, batch, beta, y, draws, stream)
         done += degrees.size
-        if measuring:
-            totals += measure(surveys, *measured[part], beta, y, sizes, stream)
-    return totals / updates
+        if of_renewed is not None:
+            sums = measure(surveys, *measured[part], beta, y, sizes, stream)
+            rows.append(np.concatenate([sums, of_renewed, _controls(quiet, *measured[part])]))
+    return np.array(rows) / updates
+
+
+def _by_sweep(rows: Floats) -> Floats:
+    """`measure` by replica and sweep, from the rows of `_sweep`, less the noise of the controls."""
+    sums, of_renewed, of_measured = np.split(rows, [3, 3 + controls.COUNT], axis=-1)
+    if of_renewed.size:
+        noise = np.concatenate([of_measured, controls.recent_sums(of_renewed)], axis=-1)
+        for column in (0, 1):  # ln z and the energy
+            sums[..., column] = controlled(sums[..., column], noise)
+    return sums.sum(axis=2)
 
 
 def history(ensemble: Ensemble, beta: float, y: float, sizes: Sizes, seed: int) -> History:
@@ -315,7 +337,7 @@ def history(ensemble: Ensemble, beta: float, y: float, sizes: Sizes, seed: int) 
         return overlaps, measurements[sizes.sweeps :]
 
     overlaps, measured = zip(*on_all_cores(replica, streams(seed, sizes.replicas)), strict=True)
-    return History(*potentials(np.array(measured), y), np.array(overlaps))
+    return History(*potentials(_by_sweep(np.array(measured)), y), np.array(overlaps))
 
 
 def potentials(measured: Floats, y: float) -> tuple[Floats, Floats]:

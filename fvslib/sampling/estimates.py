@@ -52,6 +52,20 @@ def mean_of(samples: ArrayLike) -> Estimate:
     return Estimate(values.mean(), values.std(ddof=1) / math.sqrt(values.size))
 
 
+def _block_means(series: NDArray[Any]) -> NDArray[Any]:
+    """A (replica, time) series as its means over eight stretches, by (stretch, replica)."""
+    return np.stack([block.mean(axis=1) for block in np.array_split(series, 8, axis=1)])
+
+
+def series_mean(series: NDArray[Any]) -> Estimate:
+    """The mean of a (replica, time) series.
+
+    A few replicas can agree by chance, so the scatter of shorter stretches sets a floor.
+    """
+    mean = mean_of(series.mean(axis=1))
+    return Estimate(mean.value, max(mean.error, mean_of(_block_means(series)).error))
+
+
 def difference(first: Estimate | float, second: Estimate | float) -> Estimate:
     """The difference of two independent estimates; a plain number has no error."""
     errors = (getattr(term, "error", 0.0) for term in (first, second))
@@ -87,7 +101,7 @@ def controlled(series: NDArray[Any], controls: NDArray[Any]) -> NDArray[Any]:
 
 def is_stationary(series: NDArray[Any]) -> bool:
     """Whether the two halves of a (replica, time) series have the same mean."""
-    blocks = np.stack([block.mean(axis=1) for block in np.array_split(series, 8, axis=1)])
+    blocks = _block_means(series)
     early, late = blocks[:4], blocks[4:]
     drift = mean_of(late.mean(axis=0) - early.mean(axis=0))
     # A few replicas can agree by chance, so the scatter within each half sets a floor.

@@ -83,9 +83,10 @@ def quick_search(graph: Graph, bound: int, stream: Stream, clock: Clock) -> Reco
         if record.is_proved:
             return record
     record = Record(graph, decimate(graph, _schedule(graph), stream, clock), bound)
-    # So brief a search can only afford to warm a small graph. A warm one gains only as it cools,
-    # but a cold one that has stopped gaining can be given up.
-    hot, patience = (0.2, 1.0) if graph.n < 1000 else (COLD, 0.3)
+    # So brief a search can only afford to warm a small graph.
+    hot = 0.2 if graph.n < 1000 else COLD
+    # Round hubs, a cold search makes its gains early or not at all.
+    patience = 0.3 if hot == COLD and _has_hubs(graph) else 1.0
     steps = min(BRIEF_STEPS, 10_000 * graph.n)
     record.search(record.vertices, hot, steps, stream, clock, patience)
     # On a dense graph exchanges seldom leave their valley. A small one can afford to try others.

@@ -11,7 +11,7 @@ import numpy as np
 
 from fvslib._kernels import Floats, Integers, inline, kernel, unsigned
 
-LANES = 64
+LANES = 128
 VECTOR = 16  # working on whole vectors of this length is faster than stopping on time
 
 
@@ -118,20 +118,17 @@ def vertex_sums(laws: Floats, factors: Floats) -> tuple[float, float]:
 
 
 @kernel
-def edge_sums(
-    surveys: Floats, near: Integers, far: Integers, top: int, factors: Floats, law: Floats
-) -> tuple[float, float]:
-    """The same sums over the edges (near[k], far[k]). Adds their laws of Δ to `law`. (9.6)"""
+def edge_sums(surveys: Floats, ends: Integers, top: int, factors: Floats) -> tuple[float, float]:
+    """The same sums over the edges that join the `ends` two by two. Equation (9.6)."""
     n, log_z, energy = surveys.shape[1] - 1, 0.0, 0.0
-    for edge in range(near.size):
-        i, j = unsigned(near[edge]), unsigned(far[edge])
+    for edge in range(ends.size // 2):
+        i, j = unsigned(ends[2 * edge]), unsigned(ends[2 * edge + 1])
         above = above_back = total = shift = 0.0
         for k in range(top + 1):
             u = unsigned(top - k)
             # Δ is the smaller field: one end has u, and the other at least as much.
             probability = surveys[i, u] * (above_back + surveys[j, u]) + above * surveys[j, u]
             above, above_back = above + surveys[i, u], above_back + surveys[j, u]
-            law[u] += probability
             total += probability * factors[u]
             shift += probability * factors[u] * u
         log_z += math.log(total)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from scipy.optimize import brentq
 
 from fvslib._checks import positive_number, report_convergence, whole_number
@@ -13,14 +14,15 @@ from fvslib._progress import shows_progress
 from fvslib.beliefs.population import Budget
 from fvslib.clusters import reweighting
 from fvslib.graphs.ensembles import Ensemble, Regular, check_ensemble
-from fvslib.sampling.estimates import Estimate, extrapolated, is_stationary, mean_of
+from fvslib.sampling.estimates import Estimate, extrapolated, is_stationary, series_mean
 from fvslib.surveys import sampled
 from fvslib.surveys.population import LADDER, SurveyPopulations
 from fvslib.surveys.regular import regular_potential, regular_survey
 
 LARGEST_Y = 20.0  # beyond this, e^(−y) is lost in the admixture of `regular_survey`
 LARGEST_RESOLUTION = 512
-SEARCH_POPULATION = 2048
+COARSE_GRID, SEARCH_POPULATION = 6, 1024
+SHRINK, FEWEST_TO_SHRINK = 8, 512  # a population this much smaller shows the bias of its size
 QUANTITIES = ("energy", "y", "complexity", "grand_energy")
 
 
@@ -59,7 +61,7 @@ def _exact(y: float, grand: float, complexity: float) -> GroundState:
 def _sampled(y: float, grand: Floats, complexity: Floats) -> GroundState:
     """The state at one y, from g and Σ by (replica, sweep)."""
     series = grand + complexity / y, complexity, grand
-    energy, sigma, g = (mean_of(values.mean(axis=1)) for values in series)
+    energy, sigma, g = map(series_mean, series)
     return GroundState(energy, Estimate(y), sigma, g, is_stationary(grand))
 
 
@@ -133,27 +135,39 @@ def _on_regular_graph(degree: int, resolution: int | None, y: float | None) -> G
     return _widened(_extrapolated(middle, fine), _extrapolated(coarse, middle))
 
 
+def _population_limit(
+    ensemble: Ensemble, resolution: int | None, y: float, budget: Budget, seed: int
+) -> GroundState:
+    """The state at one y, extrapolated in the size of the population and, by default, the grid."""
+
+    def run(grid: int, population: int) -> Floats:
+        """g and Σ by replica and sweep. The two grids share a seed, and so much of their noise."""
+        size = replace(budget, population=population)
+        populations = SurveyPopulations(ensemble, grid, size, seed)
+        return np.array(populations.run(y, budget.sweeps, burn_in=budget.sweeps // 2 + 4))
+
+    coarse = run(resolution or COARSE_GRID, budget.population)
+    bias = np.zeros_like(coarse)
+    if budget.population >= FEWEST_TO_SHRINK:
+        small = run(resolution or COARSE_GRID, budget.population // SHRINK)
+        bias = (small - coarse) / (SHRINK - 1)
+    if resolution:
+        return _sampled(y, *(coarse - bias))
+    fine = run(2 * COARSE_GRID, budget.population)
+    limit = fine + (fine - coarse) / 3  # the error of a grid falls as 1/n²
+    return _widened(_sampled(y, *(limit - bias)), _sampled(y, *(fine - bias)))
+
+
 def _on_any_graph(
     ensemble: Ensemble, resolution: int | None, y: float | None, budget: Budget, seed: int
 ) -> GroundState:
-    grids = (resolution,) if resolution else (6, 12)
-    runs = [SurveyPopulations(ensemble, n, budget, seed + k) for k, n in enumerate(grids)]
-    burn_in = budget.sweeps // 2 + 4
-
-    def state_at(y: float) -> GroundState:
-        states = [_sampled(y, *run.run(y, budget.sweeps, burn_in)) for run in runs]
-        return states[0] if resolution else _widened(_extrapolated(*states), states[1])
-
     if y is not None:
-        return state_at(y)
+        return _population_limit(ensemble, resolution, y, budget, seed)
     # Small populations on the coarse grid find y* roughly, and the full ones correct it.
-    runs[0].resize(min(budget.population, SEARCH_POPULATION))
-    top = runs[0].find_top(max(budget.sweeps // 6, 8))
-    if math.isfinite(top.y.value):
-        _, complexity = runs[0].run(top.y.value, budget.sweeps, burn_in)
-        top = top.recentred(mean_of(complexity.mean(axis=1)))
-    runs[0].resize(budget.population)
-    state = state_at(min(top.y.value, LADDER[-1]))
+    small = replace(budget, population=min(budget.population, SEARCH_POPULATION))
+    search = SurveyPopulations(ensemble, resolution or COARSE_GRID, small, seed)
+    top = search.find_top(max(budget.sweeps // 3, 8))
+    state = _population_limit(ensemble, resolution, min(top.y.value, LADDER[-1]), budget, seed + 1)
     top, grand = top.sharpened(state.complexity), state.grand_energy
     energy = Estimate(grand.value + top.gain.value, math.hypot(grand.error, top.gain.error))
     if math.isinf(top.y.value):
@@ -191,9 +205,9 @@ def ground_state(
     seed, sweeps, replicas : int
         As in `replica_symmetric`.
     population : int, optional
-        The number N of surveys: 6144 on a grid, where the errors leave out a bias of about
-        −0.1/N in the energy. When sampled, 1 on a regular graph, whose
-        edges are all alike, and 512 otherwise.
+        The number N of surveys: 5120 on a grid. It lowers the energy by about 0.2/N, which a
+        second, smaller run measures and takes away if N is at least 512. When sampled, N is 1 on
+        a regular graph, whose edges are all alike, and 512 otherwise.
     samples, oversampling : int
         Algorithm 2 only: the fields M in a survey (16384 on a regular graph, 128 otherwise),
         and the candidates N_p drawn for each field that is kept. Its errors leave out a bias
@@ -210,7 +224,7 @@ def ground_state(
         if resolution is not None:
             resolution = whole_number("resolution", resolution, 1)
             positive_number("resolution", resolution, LARGEST_RESOLUTION)
-        budget = Budget(6144 if population is None else population, sweeps, replicas)
+        budget = Budget(5120 if population is None else population, sweeps, replicas)
         if not ensemble.percolates():
             state = _exact(y or math.inf, 0.0, 0.0)
         elif isinstance(ensemble, Regular):

@@ -1,24 +1,27 @@
 """SP(y) on any ensemble: a population of surveys, each handled exactly on its grid."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fvslib._kernels import Floats, Integers, Stream, below, kernel
 from fvslib._progress import checkpoint
+from fvslib.beliefs import controls
 from fvslib.beliefs.draws import deal, sorted_draws
 from fvslib.beliefs.population import Budget
 from fvslib.graphs.ensembles import Ensemble, ErdosRenyi
-from fvslib.sampling.estimates import Estimate, controlled, mean_of
+from fvslib.sampling.estimates import Estimate, controlled, mean_of, series_mean
 from fvslib.sampling.replicas import on_all_cores, streams
 from fvslib.surveys.batches import edge_sums, send_surveys, vertex_sums
-from fvslib.surveys.tables import boltzmann_factors, merge, table_of
+from fvslib.surveys.tables import boltzmann_factors
 
 # A population is renewed in this many batches, because all at once it would oscillate.
 BATCHES = 16
 # Beyond the last rung, weights of order e^(−y) get too close to the rounding errors.
 LADDER = tuple(float(y) for y in np.geomspace(3.0, 26.0, 10))
+# A population of N lowers g by about 0.2/N. Near the top, that varies with y by about this over N.
+SIZE_BIAS_SPREAD = 0.03
 
 
 @kernel
@@ -42,36 +45,6 @@ def _vertices(law: Floats, count: int, size: int, stream: Stream) -> tuple[Integ
 
 
 @kernel
-def _mean_survey(surveys: Floats) -> Floats:
-    """The mean of the surveys, as a population of one."""
-    mean = np.zeros((1, surveys.shape[1]))
-    for member in range(len(surveys)):
-        for u in range(surveys.shape[1]):
-            mean[0, u] += surveys[member, u] * (1 / len(surveys))
-    return mean
-
-
-@kernel
-def _excess_law(laws: Floats, degrees: Integers, mean: Floats) -> Floats:
-    """The summed `laws` of D, less what vertices of these degrees would make of the mean survey."""
-    n, heard = laws.shape[1], 0
-    table, spare, single = np.zeros((n + 1, n)), np.zeros((n + 1, n)), table_of(mean)
-    table[0, 0] = 1.0
-    expected, excess = np.zeros(n), np.zeros(n)
-    expected[0] = 1.0
-    for vertex in range(degrees.size - 1, -1, -1):
-        while heard < degrees[vertex]:
-            merge(table, single, spare)
-            table, spare, heard = spare, table, heard + 1
-            for D in range(n):
-                expected[D] = 0.0
-                for M in range(n + 1):
-                    expected[D] += table[M, D]
-        for D in range(n):
-            excess[D] += laws[vertex, D] - expected[D]
-    return excess
-
-
 def measure(
     surveys: Floats,
     degrees: Integers,
@@ -81,30 +54,37 @@ def measure(
     factors: Floats,
     stream: Stream,
 ) -> Floats:
-    """ln z and the energy, summed over these vertices by equation (9.6); and then 2n controls.
-
-    The law of Δ before reweighting is linear in each survey, so its mean follows from the mean
-    survey. The controls are the sampled laws, on vertices and on edges, less these means.
-    """
-    edge_law, mean_edge_law = np.zeros((2, surveys.shape[1]))
-    # Each member is joined to the next one, so that most of its noise cancels with the vertices'.
-    partners = np.append(
-        members[1:], members[0] if members.size > 1 else below(stream, len(surveys))
-    )
+    """ln z and the energy, summed over these vertices by equation (9.6); then their `controls`."""
+    row = np.empty(2 + controls.COUNT)
     log_z, energy = vertex_sums(laws, factors)
-    edge_log_z, edge_energy = edge_sums(surveys, members, partners, top, factors, edge_law)
-    mean, only = _mean_survey(surveys), np.zeros(1, np.int64)
-    edge_sums(mean, only, only, top, factors, mean_edge_law)
-    controls = _excess_law(laws, degrees, mean[0]), (edge_law - members.size * mean_edge_law)[1:]
-    return np.concatenate([[log_z - edge_log_z / 2, energy - edge_energy / 2], *controls])
+    # The same members, joined in pairs, make the edges, so most of their noise cancels.
+    edge_log_z, edge_energy = edge_sums(surveys, members, top, factors)
+    row[0], row[1] = log_z - edge_log_z, energy - edge_energy
+    if members.size % 2:  # the last one gets a random partner, and counts as half an edge
+        pair = np.array([members[-1], below(stream, len(surveys))])
+        edge_log_z, edge_energy = edge_sums(surveys, pair, top, factors)
+        row[0] -= edge_log_z / 2
+        row[1] -= edge_energy / 2
+    noise = controls.controls(surveys[:, 0], degrees, members)  # a quiet input has the field 0
+    for k in range(noise.size):
+        row[2 + k] = noise[k]
+    return row
+
+
+@kernel
+def _replace(surveys: Floats, renewed: Integers, sent: Floats) -> None:
+    for k in range(renewed.size):
+        for u in range(surveys.shape[1]):
+            surveys[renewed[k], u] = sent[k, u]
 
 
 def _sweep(
     surveys: Floats, laws: tuple[Floats, Floats], factors: Floats, measuring: bool, stream: Stream
 ) -> Floats:
-    """Renew every survey once, in batches; if `measuring`, return `measure` per vertex."""
+    """Renew every survey once, in batches; if `measuring`, return `measure` for each batch."""
     cavity_law, vertex_law = laws
-    size, top, totals = len(surveys), _largest_field(surveys), np.zeros(2 * surveys.shape[1])
+    size, top = len(surveys), _largest_field(surveys)
+    totals = np.zeros((BATCHES, 2 + controls.COUNT))
     targets = deal(stream, size, size)
     for batch in range(BATCHES):
         checkpoint()
@@ -115,8 +95,8 @@ def _sweep(
             if vertex_law is not cavity_law:
                 degrees, members = _vertices(vertex_law, renewed.size, size, stream)
                 _, shifts = send_surveys(surveys, degrees, members, top, factors)
-            totals += measure(surveys, degrees, members, shifts, top, factors, stream)
-        surveys[renewed] = sent
+            totals[batch] = measure(surveys, degrees, members, shifts, top, factors, stream)
+        _replace(surveys, renewed, sent)
     return totals / size
 
 
@@ -133,7 +113,7 @@ class Top:
 
         Σ is nearly linear in t, and dg/dt = −Σ.
         """
-        if not self.slope.value > 2 * self.slope.error:
+        if not self.slope.value > 3 * self.slope.error:
             return self
         step = complexity.value / self.slope.value
         step_error = math.hypot(complexity.error, step * self.slope.error) / self.slope.value
@@ -146,11 +126,6 @@ class Top:
         gain = Estimate(complexity.value * step / 2, gain_error)
         return Top(Estimate(y, y * y * step_error), gain, self.slope)
 
-    def recentred(self, complexity: Estimate) -> "Top":
-        """`sharpened`, for a run that will be made at the new y. It serves only as a start."""
-        sharp = self.sharpened(complexity)
-        return replace(self, y=Estimate(min(sharp.y.value, LADDER[-1]), self.y.error))
-
 
 def _top_between(y_low: float, y_high: float, sigma_low: float, sigma_high: float) -> Top:
     """The zero of Σ on a straight line in t = 1/y, between two rungs where it changes sign."""
@@ -160,12 +135,6 @@ def _top_between(y_low: float, y_high: float, sigma_low: float, sigma_high: floa
     return Top(Estimate(y, y / 10), Estimate(0, gain_error), Estimate(slope, slope / 5))
 
 
-def _mean(series: Floats) -> Estimate:
-    """The mean of a (replica, sweep) series. A few replicas can agree by chance, hence a floor."""
-    mean = mean_of(series.mean(axis=1))
-    return Estimate(mean.value, max(mean.error, series.std() / math.sqrt(series.size)))
-
-
 class SurveyPopulations:
     """Independent populations of surveys, which keep their state from one y to the next."""
 
@@ -173,13 +142,9 @@ class SurveyPopulations:
         cavity_law, vertex_law = np.cumsum(ensemble.cavity_law()), np.cumsum(ensemble.vertex_law())
         # With Poisson degrees the two laws are one, and the renewed vertices are measured as well.
         self.laws = cavity_law, cavity_law if isinstance(ensemble, ErdosRenyi) else vertex_law
-        self.resolution, shape = resolution, (budget.population, resolution + 1)
+        self.resolution, self.size = resolution, budget.population
+        shape = self.size, resolution + 1
         self.replicas = [(np.full(shape, 1 / shape[1]), s) for s in streams(seed, budget.replicas)]
-
-    def resize(self, size: int) -> None:
-        """Cut each population down to `size`, or fill it up with copies of its members."""
-        shape = size, self.resolution + 1
-        self.replicas = [(np.resize(surveys, shape), stream) for surveys, stream in self.replicas]
 
     def run(self, y: float, sweeps: int, burn_in: int) -> tuple[Floats, Floats]:
         """g and Σ by replica and sweep."""
@@ -191,9 +156,11 @@ class SurveyPopulations:
                 history.append(_sweep(surveys, self.laws, factors, sweep >= burn_in, stream))
             return history[burn_in:]
 
-        history = np.array(on_all_cores(replica, self.replicas))
-        log_z, energy, controls = history[..., 0], history[..., 1], history[..., 2:]
-        return controlled(-log_z / y, controls), controlled(log_z + y * energy, controls)
+        history = np.array(on_all_cores(replica, self.replicas))  # by replica, sweep and batch
+        log_z, energy, noise = history[..., 0], history[..., 1], history[..., 2:]
+        noise = np.concatenate([noise, controls.recent_sums(noise)], axis=-1)
+        grand, complexity = controlled(-log_z / y, noise), controlled(log_z + y * energy, noise)
+        return grand.sum(axis=2), complexity.sum(axis=2)
 
     def find_top(self, sweeps: int) -> Top:
         """y*, where g is largest (infinite if g still rises at 26).
@@ -204,16 +171,16 @@ class SurveyPopulations:
         data, heights, sigmas = [], [], []
         for y in LADDER:
             # Σ is not stationary in the surveys, so it needs a long burn-in after each step in y.
-            grand, complexity = self.run(y, sweeps, 3 * sweeps)
+            grand, complexity = self.run(y, sweeps, max(sweeps, 24))
             t = 1 / y
             basis = [1, t, t**2, t**3], [0, 1, 2 * t, 3 * t**2]
             for row, series in zip(basis, (grand, -complexity), strict=True):
                 noise = series.std() + 1e-9
                 rows.append(np.array(row) / noise)
                 data.append(series.mean(axis=1) / noise)
-            heights.append(_mean(grand))
+            heights.append(series_mean(grand))
             fall = max(height.value for height in heights) - heights[-1].value
-            sigma = _mean(complexity)
+            sigma = series_mean(complexity)
             sigmas.append(sigma.value)
             is_past = fall > 5 * heights[-1].error + 1e-9 or sigma.value < -5 * sigma.error - 1e-9
             if len(heights) >= 4 and is_past:
@@ -221,7 +188,7 @@ class SurveyPopulations:
         fits = np.linalg.lstsq(rows[-12:], data[-12:])[0]
         ys = np.geomspace(LADDER[max(len(heights) - 6, 0)], y, 400)
         curves = np.vander(1 / ys, 4, increasing=True) @ fits
-        curve, count = curves.mean(axis=1), curves.shape[1]
+        curve = curves.mean(axis=1)
         if curve.argmax() == ys.size - 1 and is_past and sigmas[-2] > 0 > sigmas[-1]:
             # With almost no noise, the cubic can miss a top just short of the last rung.
             return _top_between(LADDER[len(sigmas) - 2], y, *sigmas[-2:])
@@ -230,14 +197,12 @@ class SurveyPopulations:
             slope = mean_of((curves[-1] - curves[-2]) / math.log(ys[1] / ys[0]))
             gain = Estimate(slope.value / 2, math.hypot(slope.value, slope.error) / 2)
             return Top(Estimate(math.inf), gain, Estimate(0))
-        left_out = ys[(count * curve[:, None] - curves).argmax(axis=0)]  # the jackknife
+        # Noise, which the fit halves, and the size of the population blur the curve by this much.
+        blur = math.hypot(heights[-1].error / 2, SIZE_BIAS_SPREAD / self.size)
+        best, near_top = ys[curve.argmax()], ys[curve >= curve.max() - blur]
         # A tenth of y*, and a fifth of the slope, allow for the shape of the fit.
-        best = ys[curve.argmax()]
-        top = Estimate(best, math.hypot(left_out.std() * math.sqrt(count - 1), best / 10))
-        if not is_past:  # g was never seen to fall clearly, so the top may be as far as the end
-            top = Estimate(best, max(top.error, (y - best) / 2))
-        gain = Estimate(0, np.ptp(curve[np.abs(ys - top.value) <= top.error]))
-        if not is_past:  # and then the slope is noise
-            return Top(top, gain, Estimate(0))
+        top = Estimate(best, math.hypot(np.ptp(near_top) / 2, best / 10))
         slope = mean_of(-(2 * fits[2] + 6 * fits[3] / best))
-        return Top(top, gain, Estimate(slope.value, math.hypot(slope.error, slope.value / 5)))
+        blurred_slope = 8 * best**2 * SIZE_BIAS_SPREAD / self.size  # over half of t = 1/y
+        slope_error = math.hypot(slope.error, slope.value / 5, blurred_slope)
+        return Top(top, Estimate(0, blur), Estimate(slope.value, slope_error))

@@ -10,6 +10,7 @@ import time
 import tracemalloc
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import networkx as nx
 import numba
@@ -145,64 +146,84 @@ def fold():
         print(f"population {size}: {1e9 * ours:.2f} ns a fold, bare {1e9 * bare:.2f} ns")
 
 
-# Each call, the estimate that it is judged by, and the default sweeps of version 0.1.
+# Each call, the estimate that it is judged by, and the seeds for each of `--rounds`.
 SLOW_CALLS = (
-    ("ground_state(ErdosRenyi(10), **size)", "result.energy", 60),
-    ("one_step_rsb(ErdosRenyi(20), 8, 0.5, **size)", "result.complexity", 100),
-    ("one_step_rsb(Regular(20), 6, 0.5, **size)", "result.complexity", 100),
-    ("stability_threshold(ErdosRenyi(57), **size)", "result", None),
-    ("entropy_threshold(ErdosRenyi(57), **size)", "result", None),
+    ("ground_state(ErdosRenyi(10), **options)", "result.energy", 1),
+    ("one_step_rsb(ErdosRenyi(20), 8, 0.5, **options)", "result.complexity", 1),
+    ("one_step_rsb(Regular(20), 6, 0.5, **options)", "result.complexity", 4),
+    ("stability_threshold(ErdosRenyi(57), **options)", "result", 2),
+    ("entropy_threshold(ErdosRenyi(57), **options)", "result", 2),
 )
 TIMER = """
 import contextlib, json, time, warnings
 from fvslib import *
 warnings.simplefilter("ignore")
-size = {warm_up}
-if size:
+options = {warm_up}
+if options:
     with contextlib.suppress(RuntimeError):
         {call}
-size, began = {size}, time.process_time()
+options, cpu, wall = {options}, time.process_time(), time.perf_counter()
 result = {call}
-seconds, found = time.process_time() - began, {estimate}
-print(json.dumps([seconds, found.value, found.error, str(getattr(result, "y", ""))]))
+seconds, found = [time.process_time() - cpu, time.perf_counter() - wall], {estimate}
+print(json.dumps([*seconds, found.value, found.error, str(getattr(result, "y", ""))]))
 """
 
 
-def in_checkout(folder, call, estimate, size, warm_up=None, **environment):
-    """The CPU seconds of a call with the fvslib in `folder`, its estimate, and any y*."""
-    script = TIMER.format(call=call, estimate=estimate, size=size, warm_up=warm_up)
+class Run(NamedTuple):
+    cpu: float
+    wall: float
+    value: float
+    error: float
+    y: str
+
+
+def in_checkout(folder, call, estimate, options, warm_up=None, **environment):
+    """One call, in a process of its own, with the fvslib in `folder`."""
+    script = TIMER.format(call=call, estimate=estimate, options=options, warm_up=warm_up)
     environment = os.environ | environment | {"PYTHONPATH": str(folder)}
     output = subprocess.check_output([sys.executable, "-c", script], cwd=folder, env=environment)
-    seconds, value, error, y = json.loads(output)
-    return seconds, fvs.Estimate(value, error), y
+    return Run(*json.loads(output))
 
 
-def slow_calls(old=None, share=1.0):
-    """CPU × error² of the default calls, against the checkout `old` at a `share` of its sweeps."""
+def cost(name, runs):
+    """Print a summary of the runs of one version, and return their CPU × error²."""
+    cpu, wall, values, errors = np.array([run[:4] for run in runs]).T
+    error = np.sqrt(np.mean(errors**2))
+    print(f"  {name}: {fvs.Estimate(values.mean(), error)}, scatter {values.std(ddof=1):.2g}")
+    print(f"    {cpu.mean():.1f} CPU s; {wall.mean():.1f} s, and {wall.max():.1f} s at most")
+    if runs[0].y:
+        print("    y* =", "; ".join(run.y for run in runs))
+    return cpu.mean() * error**2
+
+
+def slow_calls(old=None, rounds=4):
+    """CPU × error² of the default calls, which take turns with those of the checkout `old`.
+
+    An error comes from few replicas, so its square is averaged over several seeds.
+    """
     warm_up = {"population": 512, "sweeps": 8, "replicas": 2}
-    for call, estimate, old_sweeps in SLOW_CALLS:
+    for call, estimate, seeds in SLOW_CALLS:
         if "one_step_rsb(Erd" in call:
             small = warm_up | {"surveys": 8}
         else:
             small = warm_up | ({"y": 3, "population": 64} if "ground" in call else {})
-        cpu, found, y = in_checkout(ROOT, call, estimate, {}, small)
-        print(f"{call}: {found} in {cpu:.1f} s", y and f"y* = {y}", flush=True)
+        runs = {folder: [] for folder in (ROOT, old) if folder}
+        for k in range(rounds * seeds):
+            for folder, done in runs.items():  # a call may use the next seed as well
+                done.append(in_checkout(folder, call, estimate, {"seed": 10 * k}, small))
+        print(call)
+        now = cost("now", runs[ROOT])
         if old:
-            # Below 32 sweeps, the old search for y* no longer gets cheaper in proportion.
-            size = {"sweeps": max(round(share * old_sweeps), 32)} if old_sweeps else {}
-            old_cpu, before, y = in_checkout(old, call, estimate, size, small)
-            gain = old_cpu * before.error**2 / (cpu * found.error**2)
-            print(f"  before, with {size}: {before} in {old_cpu:.1f} s", y and f"y* = {y}")
-            print(f"  CPU × error² is {gain:.1f} times less", flush=True)
+            print(f"  CPU × error² is {cost('before', runs[old]) / now:.1f} times less", flush=True)
 
 
 def first_call(old=None):
     """The first `reconstruction`, with an empty cache."""
-    call, size = "reconstruction(Regular(128), 5.72, **size)", {"sweeps": 8, "replicas": 2}
-    for folder in filter(None, (ROOT, old)):
+    call, size = "reconstruction(Regular(128), 5.72, **options)", {"sweeps": 8, "replicas": 2}
+    for folder in filter(None, (ROOT, old) * 2):
         with tempfile.TemporaryDirectory() as empty:
-            cpu, *_ = in_checkout(folder, call, "result.complexity", size, NUMBA_CACHE_DIR=empty)
-        print(f"{folder}: {cpu:.1f} s")
+            run = in_checkout(folder, call, "result.complexity", size, NUMBA_CACHE_DIR=empty)
+        print(f"first reconstruction, {'now' if folder == ROOT else 'before'}: {run.wall:.1f} s")
 
 
 if __name__ == "__main__":
@@ -212,16 +233,18 @@ if __name__ == "__main__":
         "fold": fold,
         "cores": cores,
         "ground_state": ground_state,
-        "slow_calls": lambda: slow_calls(options.old, options.share),
+        "slow_calls": lambda: slow_calls(options.old, options.rounds),
         "first_call": lambda: first_call(options.old),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; all by default")
     parser.add_argument("--old", type=Path, help="a checkout of version 0.1 to compare with")
-    parser.add_argument("--share", type=float, default=1.0, help="of its default sweeps to run")
+    parser.add_argument("--rounds", type=int, default=4, help="the seeds for each slow call")
     options = parser.parse_args()
     if unknown := set(options.names) - set(benchmarks):
         parser.error(f"there is no benchmark {unknown.pop()}")
+    if options.rounds < 2:
+        parser.error("--rounds must be at least 2")
     if options.old:
         options.old = options.old.resolve()
         if not (options.old / "fvslib").is_dir():
