@@ -6,7 +6,7 @@ import pytest
 
 import fvslib as fvs
 from fvslib.beliefs.equations import edge_weight, fold
-from fvslib.clusters import one_step, planted_terms, planted_update, reweighting
+from fvslib.clusters import one_step, planted_terms, planted_update, reweighting, survey_runs
 from fvslib.clusters.candidates import SHIFT, WEIGHT, message_candidates, surveys_of
 from fvslib.clusters.planted import PlantedPopulation
 from fvslib.clusters.planted_update import A_ROW, B_ROW, BOTH_ROWS, LANES
@@ -107,11 +107,11 @@ def test_a_measurement_equals_a_sum_over_all_inputs(few_messages):
     exact = reweighted([vertex_weight(beta, inputs) for inputs in product(*heard)], beta, m)
     for near, far in (heard[:2], heard[2:]):
         exact -= reweighted([edge_weight(*x, *y) for x, y in product(near, far)], beta, m)
-    sizes, runs = reweighting.Sizes(3, 64, 2, 8, 2), []
+    sizes, runs = survey_runs.Sizes(3, 64, 2, 8, 2), []
     for stream in streams(2, 3000):
         surveys = surveys_from(few_messages, m, stream)
         vertex = np.array([4]), members
-        runs.append(reweighting.measure(surveys, *vertex, beta, m * beta, sizes, stream)[:2])
+        runs.append(survey_runs.measure(surveys, *vertex, beta, m * beta, sizes, stream)[:2])
     for samples, value in zip(np.transpose(runs), exact, strict=True):
         assert sharply_agrees(samples, value, 3e-3)
 
@@ -145,7 +145,7 @@ def test_the_potentials_of_a_two_level_system():
     # e^(Σ) clusters at one free energy f give ln Z = Σ − y f.
     y, f, sigma = 3.0, 0.7, 0.02
     measured = np.tile([sigma - y * f, f, 1e-3], (2, 8, 1))
-    grand, complexity = reweighting.potentials(measured, y)
+    grand, complexity = survey_runs.potentials(measured, y)
     clusters = summarise(y, grand, complexity, np.tile([1.0] * 8 + [0.4] * 8, (2, 1)))
     assert clusters.complexity.value == pytest.approx(sigma)
     assert clusters.free_energy.value == pytest.approx(f)
@@ -155,11 +155,11 @@ def test_the_potentials_of_a_two_level_system():
 
 def test_the_controls_take_away_noise_and_leave_the_mean(monkeypatch):
     def run():
-        sizes = reweighting.Sizes(128, 64, 2, 24, 8)
-        return reweighting.history(fvs.ErdosRenyi(20), 8.0, 4.0, sizes, 0)
+        sizes = survey_runs.Sizes(128, 64, 2, 24, 8)
+        return survey_runs.history(fvs.ErdosRenyi(20), 8.0, 4.0, sizes, 0)
 
     quieter = run()
-    monkeypatch.setattr(reweighting, "controlled", lambda series, controls: series)
+    monkeypatch.setattr(survey_runs, "controlled", lambda series, controls: series)
     plain = run()
     assert 3 * quieter.grand.std() < plain.grand.std()
     assert agree(mean_of((quieter.grand - plain.grand).mean(axis=1)), 0)
@@ -169,9 +169,9 @@ def test_the_controls_take_away_noise_and_leave_the_mean(monkeypatch):
 def test_biases_in_inverse_proportion_to_the_sizes_are_extrapolated_away(monkeypatch):
     def biased(ensemble, beta, y, sizes, seed):
         bias = np.full((sizes.replicas, sizes.sweeps), 3 / sizes.surveys - 0.2 / sizes.samples)
-        return reweighting.History(0.6 + bias, 0.01 - bias, np.tile(0.5 + 2 * bias, 2))
+        return survey_runs.History(0.6 + bias, 0.01 - bias, np.tile(0.5 + 2 * bias, 2))
 
-    monkeypatch.setattr(one_step.reweighting, "history", biased)
+    monkeypatch.setattr(one_step.survey_runs, "history", biased)
     clusters = fvs.one_step_rsb(fvs.ErdosRenyi(20), 8, 0.5)
     assert clusters.grand_free_energy.value == pytest.approx(0.6)
     assert clusters.complexity.value == pytest.approx(0.01)

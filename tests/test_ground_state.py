@@ -13,6 +13,7 @@ from fvslib.sampling.estimates import agree, mean_of, series_mean
 from fvslib.sampling.replicas import streams
 from fvslib.surveys import batches, population
 from fvslib.surveys import tables as surveys
+from fvslib.surveys.top import Top
 
 
 def test_convolution_equals_a_sum_over_all_inputs():
@@ -113,7 +114,7 @@ def test_the_top_of_a_known_curve_is_found(monkeypatch):
     assert state.y.value == pytest.approx(8, abs=1e-3) and state.y.error < 0.01
     assert fvs.ground_state(fvs.ErdosRenyi(10), y=4).energy.value == pytest.approx(0.5 + 3 / 512)
 
-    rough = population.Top(fvs.Estimate(7, 1), fvs.Estimate(0, 1e-4), fvs.Estimate(1 / 4))
+    rough = Top(fvs.Estimate(7, 1), fvs.Estimate(0, 1e-4), fvs.Estimate(1 / 4))
     sharp = rough.sharpened(fvs.Estimate((1 / 7 - 1 / 8) / 4, 1e-4))
     assert (sharp.y.value, sharp.y.error) == pytest.approx((8, 64 * 4e-4))
     assert sharp.gain.value == pytest.approx((1 / 7 - 1 / 8) ** 2 / 8)

@@ -5,7 +5,7 @@ from typing import Any
 
 from fvslib._checks import inverse_temperature, positive_number
 from fvslib._progress import shows_progress
-from fvslib.clusters import reweighting
+from fvslib.clusters import survey_runs
 from fvslib.clusters.tree_reconstruction import QUANTITIES, Clusters, summarise
 from fvslib.graphs.ensembles import Ensemble, check_ensemble
 from fvslib.sampling.estimates import extrapolated, is_stationary
@@ -55,10 +55,10 @@ def one_step_rsb(
     check_ensemble(ensemble)
     beta = inverse_temperature(beta)
     y = positive_number("m", m, LARGEST_M) * beta
-    sizes = reweighting.Sizes.of(ensemble, surveys, population, oversampling, sweeps, replicas)
+    sizes = survey_runs.Sizes.of(ensemble, surveys, population, oversampling, sweeps, replicas)
 
-    def solution(sizes: reweighting.Sizes, seed: int) -> Clusters:
-        run = reweighting.history(ensemble, beta, y, sizes, seed)
+    def solution(sizes: survey_runs.Sizes, seed: int) -> Clusters:
+        run = survey_runs.history(ensemble, beta, y, sizes, seed)
         return summarise(y, run.grand, run.complexity, run.overlaps, is_stationary(run.grand))
 
     full = solution(sizes, seed)

@@ -12,12 +12,13 @@ from fvslib._display import Result
 from fvslib._kernels import Floats
 from fvslib._progress import shows_progress
 from fvslib.beliefs.population import Budget
-from fvslib.clusters import reweighting
+from fvslib.clusters import survey_runs
 from fvslib.graphs.ensembles import Ensemble, Regular, check_ensemble
 from fvslib.sampling.estimates import Estimate, extrapolated, is_stationary, series_mean
 from fvslib.surveys import sampled
-from fvslib.surveys.population import LADDER, SurveyPopulations
+from fvslib.surveys.population import SurveyPopulations
 from fvslib.surveys.regular import regular_potential, regular_survey
+from fvslib.surveys.top import LADDER, find_top
 
 LARGEST_Y = 20.0  # beyond this, e^(−y) is lost in the admixture of `regular_survey`
 LARGEST_RESOLUTION = 512
@@ -166,7 +167,7 @@ def _on_any_graph(
     # Small populations on the coarse grid find y* roughly, and the full ones correct it.
     small = replace(budget, population=min(budget.population, SEARCH_POPULATION))
     search = SurveyPopulations(ensemble, resolution or COARSE_GRID, small, seed)
-    top = search.find_top(max(budget.sweeps // 3, 8))
+    top = find_top(search, max(budget.sweeps // 3, 8))
     state = _population_limit(ensemble, resolution, min(top.y.value, LADDER[-1]), budget, seed + 1)
     top, grand = top.sharpened(state.complexity), state.grand_energy
     energy = Estimate(grand.value + top.gain.value, math.hypot(grand.error, top.gain.error))
@@ -236,7 +237,7 @@ def ground_state(
     elif y is None or resolution is not None:
         raise ValueError("the sampled method needs a value of y, and has no resolution")
     else:
-        sizes = reweighting.Sizes.of(ensemble, population, samples, oversampling, sweeps, replicas)
+        sizes = survey_runs.Sizes.of(ensemble, population, samples, oversampling, sweeps, replicas)
         state = _sampled(y, *sampled.history(ensemble, y, sizes, seed))
     report_convergence(state.converged, "the surveys were still drifting; raise sweeps")
     return state
