@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fvslib._kernels import Flags, Integers, kernel
+from fvslib._kernels import Flags, Integers, lean_kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +59,9 @@ class Graph:
         return f"Graph(n={self.n}, m={self.m})"
 
 
-@kernel
-def adjacency(n: int, edges: Integers) -> tuple[Integers, Integers, Integers]:
-    """The slot arrays (start, neighbour, reverse) of an edge list; see `Graph`."""
-    start = np.zeros(n + 1, np.int32)
-    for edge in range(len(edges)):
-        start[edges[edge, 0] + 1] += 1
-        start[edges[edge, 1] + 1] += 1
-    for i in range(n):
-        start[i + 1] += start[i]
-    free = start.copy()
-    neighbour = np.empty(2 * len(edges), np.int32)
-    reverse = np.empty(2 * len(edges), np.int32)
+@lean_kernel
+def _fill_slots(edges: Integers, free: Integers, neighbour: Integers, reverse: Integers) -> None:
+    """Give each edge the next `free` slot at both its ends."""
     for edge in range(len(edges)):
         i, j = edges[edge, 0], edges[edge, 1]
         here = free[i]
@@ -79,6 +70,14 @@ def adjacency(n: int, edges: Integers) -> tuple[Integers, Integers, Integers]:
         free[j] += 1
         neighbour[here], neighbour[there] = j, i
         reverse[here], reverse[there] = there, here
+
+
+def adjacency(n: int, edges: Integers) -> tuple[Integers, Integers, Integers]:
+    """The slot arrays (start, neighbour, reverse) of an edge list; see `Graph`."""
+    start = np.zeros(n + 1, np.int32)
+    start[1:] = np.bincount(edges.ravel(), minlength=n).cumsum()
+    neighbour, reverse = np.empty(edges.size, np.int32), np.empty(edges.size, np.int32)
+    _fill_slots(edges, start.copy(), neighbour, reverse)
     return start, neighbour, reverse
 
 
