@@ -60,7 +60,7 @@ def test_problem_2(pasted):
         14 - code.relax(graph, rows(graph), {})[0] for rows in (code.cycle_rows, code.parent_rows)
     )
     assert (by_cycles, by_parents) == pytest.approx((14 / 6, 14 / 4))
-    assert printed(f"proves {by_cycles:.3f} with `cycle_rows` and {by_parents:.3f} with")
+    assert printed(f"is {by_cycles:.3f} with `cycle_rows` and {by_parents:.3f} with")
 
 
 def test_problem_3():
