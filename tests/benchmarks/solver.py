@@ -8,7 +8,7 @@ The prover reads `u v` pairs from its standard input, and ends only with a minim
 holds another version of fvslib.
 
 Time limits are counted in CPU seconds, for us and the prover alike, so that other work on the
-machine does not change the results.
+machine does not change the results. Only `limits` goes by the wall clock.
 """
 
 import argparse
@@ -134,12 +134,18 @@ def real(args, _):
         print(f"{line}, at least {solution.lower_bound}", flush=True)
 
 
-def limits(*_):
-    """By how much a limit is overrun, on a graph that is far too hard."""
-    graph = fvs.ErdosRenyi(10).sample(20_000)
+def limits(args, _):
+    """Time limits by the wall clock: on a graph that is far too hard, and on the networks."""
+    clock.now, graph = time.monotonic, fvs.ErdosRenyi(10).sample(20_000)
     for method, limit in (("auto", None), ("exact", 4), ("auto", 4)):
-        solution, cpu = timed(fvs.solve, graph, method=method, time_limit=limit)
-        print(f"{method}, limit {limit}: {solution.lower_bound} to {solution.size} in {cpu:.2f} s")
+        found = fvs.solve(graph, method=method, time_limit=limit)
+        print(f"{method}, {limit}: {found.lower_bound} to {found.size} in {found.seconds:.2f} s")
+    paths = sorted(args.graphs.glob("networks/*.gz"))
+    solutions = [fvs.solve(fvs.read_graph(path), time_limit=4) for path in paths]
+    proved = sorted(round(each.seconds, 2) for each in solutions if each.optimal)
+    lowest = min(each.lower_bound / each.size for each in solutions)
+    print(f"auto, 4, on the networks: proofs after {proved} s; lowest bound {lowest:.1%}")
+    clock.now = time.process_time
 
 
 def compiling(args, folder):
