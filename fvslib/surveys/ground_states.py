@@ -112,7 +112,7 @@ def _extrapolated(coarse: GroundState, fine: GroundState) -> GroundState:
         low, high = getattr(coarse, name), getattr(fine, name)
         if math.isfinite(low.value + high.value):
             changes[name] = extrapolated(low, high, 4)
-    return replace(fine, **changes, converged=coarse.converged and fine.converged)
+    return replace(fine, **changes)
 
 
 def _widened(best: GroundState, rough: GroundState) -> GroundState:

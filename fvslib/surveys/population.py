@@ -64,13 +64,6 @@ def measure(
     return row
 
 
-@kernel
-def _replace(surveys: Floats, renewed: Integers, sent: Floats) -> None:
-    for k in range(renewed.size):
-        for u in range(surveys.shape[1]):
-            surveys[renewed[k], u] = sent[k, u]
-
-
 def _sweep(
     surveys: Floats, laws: tuple[Floats, Floats], factors: Floats, measuring: bool, stream: Stream
 ) -> Floats:
@@ -89,7 +82,7 @@ def _sweep(
                 degrees, members = _vertices(vertex_law, renewed.size, size, stream)
                 _, shifts = send_surveys(surveys, degrees, members, top, factors)
             totals[batch] = measure(surveys, degrees, members, shifts, top, factors, stream)
-        _replace(surveys, renewed, sent)
+        surveys[renewed] = sent
     return totals / size
 
 
