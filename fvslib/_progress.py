@@ -3,11 +3,13 @@
 A public function is marked `@shows_progress`, and each long loop in it calls `checkpoint()`.
 """
 
+import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -113,6 +115,29 @@ def announce_once(note: str) -> None:
     elif not _announced.is_set() and not _kernel():
         _announced.set()
         print(f"note: fvslib is {note}", file=sys.stderr)
+
+
+@contextmanager
+def on_first_ctrl_c(take_note: Callable[[], None]) -> Iterator[None]:
+    """Let the first Ctrl-C call `take_note`, which must take no lock; a second one raises.
+
+    Only the main thread hears Ctrl-C, and a handler that somebody else has set stays in charge.
+    """
+    usual = signal.default_int_handler
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not usual:
+        yield
+        return
+
+    def handler(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        take_note()
+
+    try:
+        signal.signal(signal.SIGINT, handler)
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def stop_if_cancelled() -> None:

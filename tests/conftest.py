@@ -1,6 +1,7 @@
 import ast
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from functools import cache
@@ -83,6 +84,14 @@ def pasted():
         return SimpleNamespace(**namespace)
 
     return paste
+
+
+@pytest.fixture
+def ctrl_c():
+    """A function that acts as Ctrl-C does, even where the test runner ignores it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.getsignal(signal.SIGINT)(signal.SIGINT, None)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """Time limits and Ctrl-C. No signal is sent: the tests call the handler, as Python would."""
 
-import signal
 import threading
 from itertools import count
 
@@ -17,14 +16,6 @@ from fvslib.solvers.clock import Clock, StoppedCompiling
 from fvslib.solvers.relaxation import Programme
 
 GRAPH = nx.random_regular_graph(8, 300, seed=1)
-
-
-@pytest.fixture
-def ctrl_c():
-    """A function that acts as Ctrl-C does, even where the test runner ignores it."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda: signal.getsignal(signal.SIGINT)(signal.SIGINT, None)
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
 
 
 @pytest.mark.parametrize("method", sorted(set(solving.METHODS) - {"two-approx"}))

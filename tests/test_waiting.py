@@ -79,6 +79,56 @@ def test_ctrl_c_ends_a_rerun_with_no_traceback_and_keeps_the_old_files(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
+def until_stopped(ended):
+    try:
+        for _ in range(6000):
+            time.sleep(0.01)
+            checkpoint()
+    finally:
+        time.sleep(0.3)  # long enough to be seen, if nobody waits for this thread
+        ended.append(True)
+
+
+def test_ctrl_c_just_as_a_thread_starts_leaves_none_behind(monkeypatch, ctrl_c):
+    start, began, ended = threading.Thread.start, threading.Event(), []
+
+    def start_and_interrupt(thread):
+        start(thread)
+        began.wait(60)
+        ctrl_c()
+
+    def run(_):
+        began.set()
+        until_stopped(ended)
+
+    monkeypatch.setattr(threading.Thread, "start", start_and_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        on_all_cores(run, [0])
+    assert ended
+
+
+def test_ctrl_c_just_as_the_runs_end_is_not_lost(monkeypatch, ctrl_c):
+    join, joined = threading.Thread.join, []
+
+    def interrupt_and_join(thread):
+        ctrl_c()
+        joined.append(join(thread))
+
+    monkeypatch.setattr(threading.Thread, "join", interrupt_and_join)
+    with pytest.raises(KeyboardInterrupt):
+        on_all_cores(abs, [0])
+    assert joined
+
+
+def test_a_second_ctrl_c_does_not_wait(ctrl_c):
+    noted = []
+    with _progress.on_first_ctrl_c(lambda: noted.append(True)):
+        ctrl_c()
+        assert noted
+        with pytest.raises(KeyboardInterrupt):
+            ctrl_c()
+
+
 def test_one_failed_run_stops_the_others(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
 

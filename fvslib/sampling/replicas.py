@@ -6,7 +6,7 @@ Each run is serial and owns its stream, so a seed gives the same numbers on any 
 import os
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
@@ -35,13 +35,11 @@ def core_count() -> int:
     return int(os.environ.get("NUMBA_NUM_THREADS") or usable or 1)
 
 
-@_progress.shows_progress
-def on_all_cores(task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """Map `task` over `items` in threads, keeping their order.
-
-    After Ctrl-C or an error no new task starts, and running ones end at their next `checkpoint`.
-    """
-    items, given_up = list(items), threading.Event()
+def _run_in_threads(
+    task: Callable[[Item], Outcome], items: list[Item], is_interrupted: Callable[[], bool]
+) -> list[Future[Outcome]]:
+    """Run the tasks until all are done, one fails or the user interrupts; then end the threads."""
+    given_up = threading.Event()
     cancelled, status = (*_progress.current.cancelled, given_up), _progress.current.status
 
     def join_the_call() -> None:
@@ -51,15 +49,30 @@ def on_all_cores(task: Callable[[Item], Outcome], items: Iterable[Item]) -> list
     try:
         futures = [pool.submit(task, item) for item in items]
         running = set(futures)
-        while running:
-            # Windows delivers Ctrl-C only between waits, so each wait is short.
+        while running and not is_interrupted():
             finished, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
             for future in finished:
                 future.result()
             if status:
                 status.finished_runs, status.runs = len(items) - len(running), len(items)
             _progress.stop_if_cancelled()
-        return [future.result() for future in futures]
+        return futures
     finally:
         given_up.set()
         pool.shutdown(cancel_futures=True)
+
+
+@_progress.shows_progress
+def on_all_cores(task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+    """Map `task` over `items` in threads, keeping their order.
+
+    After Ctrl-C or an error no new task starts, and running ones end at their next `checkpoint`.
+    """
+    # Raised inside the pool's own code, a KeyboardInterrupt can lose a thread or leave a lock shut.
+    # So we only note it, and raise it once the threads have ended.
+    interrupts: list[bool] = []
+    with _progress.on_first_ctrl_c(lambda: interrupts.append(True)):
+        futures = _run_in_threads(task, list(items), lambda: any(interrupts))
+    if interrupts:
+        raise KeyboardInterrupt
+    return [future.result() for future in futures]

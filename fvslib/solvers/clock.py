@@ -1,7 +1,6 @@
 """When a solver should stop: at its time limit, or on Ctrl-C."""
 
 import math
-import signal
 import threading
 import time
 from collections.abc import Iterator
@@ -56,26 +55,17 @@ class Clock:
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Watch the compiler, and let the first Ctrl-C stop the clock; a second one raises."""
-        usual = signal.default_int_handler
-        in_charge = threading.current_thread() is threading.main_thread()
-        in_charge = in_charge and signal.getsignal(signal.SIGINT) is usual
 
-        def interrupt(*_: object) -> None:
+        def interrupt() -> None:
             self.interrupted = True
             self.stop()
-            signal.signal(signal.SIGINT, usual)
 
         with (
             event.install_listener("numba:compiler_lock", _Pause(self)),
             event.install_listener("numba:run_pass", _Brake(self)),
+            _progress.on_first_ctrl_c(interrupt),
         ):
-            if in_charge:
-                signal.signal(signal.SIGINT, interrupt)
-            try:
-                yield
-            finally:
-                if in_charge:
-                    signal.signal(signal.SIGINT, usual)
+            yield
 
 
 class _Listener(event.Listener):
