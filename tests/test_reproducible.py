@@ -19,6 +19,8 @@ digits(fvs.belief_propagation(graph, 9, max_sweeps=200))
 digits(fvs.replica_symmetric(er, 7, **small))
 digits(fvs.reconstruction(er, 8, population=2048, **small))
 digits(fvs.one_step_rsb(rr, 6, 0.7, population=2048, **small))
+digits(fvs.one_step_rsb(er, 8, 0.5, population=128, surveys=32, **small))
+digits(fvs.stability_threshold(er, population=1024, **small))
 digits(fvs.ground_state(er, y=3, resolution=3, population=64, **small))
 print(fvs.solve(graph, seed=4).vertices)
 """
@@ -32,7 +34,7 @@ def output(**environment):
 @pytest.fixture(scope="module")
 def reference():
     printed = output(NUMBA_NUM_THREADS="1")
-    assert len(printed.splitlines()) == 6
+    assert len(printed.splitlines()) == 8
     return printed
 
 

@@ -222,7 +222,7 @@ def entropy_threshold(
     seed: int = 0,
     population: int = 4096,
     sweeps: int = 100,
-    replicas: int = 16,
+    replicas: int = 32,
 ) -> Estimate:
     """β*, where the replica-symmetric entropy vanishes; infinite if it does not by β = 50.
 
