@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from fvslib._kernels import Integers
 from fvslib.graphs import evidence, headers, layouts
 from fvslib.graphs.graph import Graph
 from fvslib.readers.columns import Row, count_headings, find_separator, join_quoted_lines, split
 from fvslib.readers.source import Numerals, Source, position
+from fvslib.readers.whole_numbers import whole_numbers
 
 SAMPLE = 200
 _BRACKETED_ROW = re.compile(rb"(?m)^[ \t]*[(\[]([^()\[\]\n]*)[)\]],?[ \t]*$")
@@ -52,40 +51,35 @@ class Table:
         """The rows of data."""
         return islice(self.all_rows(), len(self.headings), None)
 
-    def _plain_block(self, field: bytes) -> tuple[int, int] | None:
-        """Where the rows start and how wide they are, if all are alike and made of such fields."""
+    def _first_row(self) -> tuple[int, int] | None:
+        """Where the rows of data start and how wide the first is, if it can hold an edge."""
         if len(self.sample) <= len(self.headings):
             return None
-        (line, fields), data = self.sample[len(self.headings)], self.source.data
-        start = 0
+        (line, fields), start = self.sample[len(self.headings)], 0
         for _ in range(line - 1):
-            start = data.index(b"\n", start) + 1
-        gap = re.escape(self.separator.encode()) if self.separator else rb"[ \t]++"
-        width = len(fields)
-        row = rb"%b%b%b(?:%b%b){%d}+ *+" % (field, gap, field, gap, field, max(width - 2, 0))
-        if width < 2 or not re.compile(rb"(?:%b(?:\n++|\Z))*+" % row).fullmatch(data, start):
-            return None
-        return start, width
+            start = self.source.data.index(b"\n", start) + 1
+        return (start, len(fields)) if len(fields) > 1 else None
 
     def whole_ends(self) -> Integers | None:
-        """The first two fields of all rows as numbers, if each field is a plain whole number.
-
-        Most large files are so. A leading zero is not plain, since "07" is another label than "7".
-        """
-        if not (block := self._plain_block(rb"(?:[1-9][0-9]{0,8}+|0)")):
+        """The first two fields of all rows as numbers, if each field is a plain whole number."""
+        if not (first := self._first_row()):
             return None
-        start, width = block
-        text = self.source.data[start:].replace((self.separator or " ").encode(), b" ")
-        return np.fromstring(text, np.int32, sep=" ").reshape(-1, width)[:, :2]
+        start, width = first
+        rows = whole_numbers(self.source.data[start:], self.separator, width)
+        return None if rows is None else rows[:, :2]
 
     def plain_ends(self) -> Iterator[list[str]] | None:
         """The first two fields of all rows, in long runs, if every row is plain and equally wide.
 
         Splitting such rows a megabyte at a time is much faster than one by one.
         """
-        if not (block := self._plain_block(rb"[-+./0-9:=@A-Z_a-z]++")):
+        if not (first := self._first_row()):
             return None
-        (start, width), data, mark = block, self.source.data, (self.separator or " ").encode()
+        (start, width), data, mark = first, self.source.data, (self.separator or " ").encode()
+        field, gap = rb"[-+./0-9:=@A-Z_a-z]++", re.escape(mark) if self.separator else rb"[ \t]++"
+        row = rb"%b%b%b(?:%b%b){%d}+ *+" % (field, gap, field, gap, field, width - 2)
+        if not re.compile(rb"(?:%b(?:\n++|\Z))*+" % row).fullmatch(data, start):
+            return None
 
         def runs(start: int) -> Iterator[list[str]]:
             while start < len(data):
@@ -115,7 +109,8 @@ class Table:
         return names if headers.certain_ends(names) not in (None, (0, 1)) else []
 
     def _commented_names(self, width: int) -> list[str]:
-        above = self.source.opening.split("\n")[: self.sample[0][0] - 1] if self.sample else []
+        count = self.sample[0][0] - 1 if self.sample else 0
+        above = self.source.opening.split("\n", count)[:count]
         for comment in reversed(above[-20:]):
             names = [name.strip(' "') for name in comment.lstrip("#% ").split(self.separator)]
             is_prose = self.separator is None and {"from", "to"} <= set(names)
