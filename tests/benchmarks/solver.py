@@ -29,7 +29,7 @@ from fvslib.solvers import clock
 from fvslib.solvers.forest import leaves_a_forest
 
 PROOF_SECONDS = 10
-TURNS = 5
+TURNS = 15
 
 
 def measured(command, folder, **options):
