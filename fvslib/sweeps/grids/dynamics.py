@@ -11,7 +11,6 @@ DOUBLINGS = {
     10: {2.4: 12, 2.7: 13, 3.0: 13, 3.2: 14, 3.4: 15, 3.6: 16, 3.75: 17, 4.6: 18, 5.2: 17},
     128: {5.75: 19},
 }
-CONTROL_BETA = 5.4  # below β_d at K = 128: how high does a run end with no cluster to hold it?
 
 
 def measure(degree: int, beta: float, sweeps: int, run: int, seed: int, vertices: int) -> Row:
@@ -34,7 +33,6 @@ SWEEP = Sweep(
             for degree, lengths in DOUBLINGS.items()
             for beta, doublings in lengths.items()
         ],
-        *[(128, CONTROL_BETA, 2 ** DOUBLINGS[128][5.75], run) for run in range(RUNS)],
     ),
     {"quick": {"vertices": 2000}, "laptop": {"vertices": 10_000}, "paper": {"vertices": 200_000}},
 )
