@@ -1,9 +1,11 @@
 """A seed gives the same digits on any number of threads, and without this processor's vectors."""
 
 import os
+import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 SCRIPT = """
@@ -22,6 +24,8 @@ digits(fvs.one_step_rsb(rr, 6, 0.7, population=2048, **small))
 digits(fvs.one_step_rsb(er, 8, 0.5, population=128, surveys=32, **small))
 digits(fvs.stability_threshold(er, population=1024, **small))
 digits(fvs.ground_state(er, y=3, resolution=3, population=64, **small))
+# Long enough for these unstable surveys to magnify the last bit of a y.
+digits(fvs.ground_state(fvs.ErdosRenyi(10), resolution=6, population=256, replicas=2))
 print(fvs.solve(graph, seed=4).vertices)
 """
 
@@ -34,7 +38,7 @@ def output(**environment):
 @pytest.fixture(scope="module")
 def reference():
     printed = output(NUMBA_NUM_THREADS="1")
-    assert len(printed.splitlines()) == 8
+    assert len(printed.splitlines()) == 9
     return printed
 
 
@@ -46,3 +50,13 @@ def test_same_output_on_two_threads(reference):
 @pytest.mark.slow  # it compiles every kernel a second time
 def test_same_output_on_a_generic_processor(reference):
     assert output(NUMBA_CPU_NAME="generic") == reference
+
+
+@pytest.mark.slow
+def test_rounding_in_numpy_does_not_grow_into_other_noise(reference):
+    def numbers(printed):
+        return [float(number) for number in re.findall(r"-?\d[\d.]*(?:e-?\d+)?", printed)]
+
+    vectors = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    plain = output(NPY_DISABLE_CPU_FEATURES=" ".join(vectors), OPENBLAS_CORETYPE="Nehalem")
+    assert numbers(plain) == pytest.approx(numbers(reference), rel=1e-6, abs=1e-9)

@@ -9,8 +9,18 @@ from fvslib._kernels import Floats
 from fvslib.sampling.estimates import Estimate, mean_of, series_mean
 from fvslib.surveys.population import SurveyPopulations
 
+
+def _geometric_steps(first: float, last: float, count: int) -> list[float]:
+    """`np.geomspace`, but without its vector instructions, whose last bit depends on the processor.
+
+    Where the surveys are unstable, a population magnifies even that bit of y into other noise.
+    """
+    exponents = np.linspace(math.log10(first), math.log10(last), count).tolist()
+    return [first, *(10**exponent for exponent in exponents[1:-1]), last]
+
+
 # Beyond the last rung, weights of order e^(−y) get too close to the rounding errors.
-LADDER = tuple(float(y) for y in np.geomspace(3.0, 26.0, 10))
+LADDER = tuple(_geometric_steps(3.0, 26.0, 10))
 # A population of N lowers g by about 0.2/N. Near the top, that varies with y by about this over N.
 SIZE_BIAS_SPREAD = 0.03
 
@@ -45,7 +55,7 @@ class Top:
 def _top_between(y_low: float, y_high: float, sigma_low: float, sigma_high: float) -> Top:
     """The zero of Σ on a straight line in t = 1/y, between two rungs where it changes sign."""
     slope = (sigma_low - sigma_high) / (1 / y_low - 1 / y_high)
-    y = 1 / (1 / y_high - sigma_high / slope)
+    y = round(1 / (1 / y_high - sigma_high / slope), 6)  # the same bits on every processor
     gain_error = slope * (0.1 / y) ** 2 / 2  # what g loses if y is a tenth off
     return Top(Estimate(y, y / 10), Estimate(0, gain_error), Estimate(slope, slope / 5))
 
@@ -74,7 +84,7 @@ def find_top(populations: SurveyPopulations, sweeps: int) -> Top:
         if len(heights) >= 4 and is_past:
             break
     fits = np.linalg.lstsq(rows[-12:], data[-12:])[0]
-    ys = np.geomspace(LADDER[max(len(heights) - 6, 0)], y, 400)
+    ys = np.array(_geometric_steps(LADDER[max(len(heights) - 6, 0)], y, 400))
     curves = np.vander(1 / ys, 4, increasing=True) @ fits
     curve = curves.mean(axis=1)
     if curve.argmax() == ys.size - 1 and is_past and sigmas[-2] > 0 > sigmas[-1]:
